@@ -15,6 +15,8 @@ from kernels.jit import cached
 MOST_PEAKS = 24  # the search needs more trials for each, and beyond this is left to HiGHS
 _GAP = 1e-9  # of what a full-power cut in every peak would save
 _TRIALS_A_PEAK = 60
+_NEARLY = 1e-4  # of rated power
+_HOLDING_PASSES = 2
 
 
 @cached()
@@ -31,12 +33,40 @@ def peak_ranges(window: Window) -> tuple[np.ndarray, np.ndarray]:
 
 
 @cached(error_model="numpy")
+def nearly_held(cell: Cell, window: Window, k: int, low: float) -> float:
+    """A first trial for peak k: just under the lowest that the battery could hold, if not `low`.
+
+    Below that the cost falls steeply, and trials there are slow and say little. The battery
+    charges whenever it can, and each time that it runs out, Newton's step raises the peak.
+    """
+    load, covered, to_cells = window.load, window.covers[k], 1 / cell.one_way
+    peak = low
+    for _ in range(_HOLDING_PASSES):
+        before, level, slope = peak, window.start, 0.0
+        for t in range(len(load)):
+            room = peak - load[t] if covered[t] else 1.0
+            rate = cell.one_way if room > 0 else to_cells
+            level += rate * min(room, 1.0)
+            slope += rate * (room < 1)
+            if level >= cell.highest:
+                level, slope = cell.highest, 0.0
+            elif level < cell.lowest and room < 0:
+                peak += (cell.lowest - level) / slope
+                level = cell.lowest
+        if peak - before < _NEARLY:
+            break
+    return max(peak - _NEARLY, low)
+
+
+@cached(error_model="numpy")
 def search_peaks(cell: Cell, window: Window, stored: np.ndarray, slopes: np.ndarray) -> bool:
     """Fills in `stored` and `slopes`, and says whether it was proved optimal."""
     size = len(window.rates)
     low, high = peak_ranges(window)
     trace, trial = new_trace(len(stored), size), np.empty_like(stored)
-    peaks, gradient = np.maximum(low, high - 1.6), np.empty(size)
+    peaks, gradient = np.empty(size), np.empty(size)
+    for k in range(size):
+        peaks[k] = nearly_held(cell, window, k, low[k])
     best = cost_given_peaks(cell, window, peaks, trace, stored, gradient, slopes)
     if np.all((peaks == low) & (gradient >= 0)):  # as in most windows of a rolling horizon
         return True

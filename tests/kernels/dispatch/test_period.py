@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 from kernels.dispatch import Battery, DemandCharge, Prices, dispatch_period
 from kernels.dispatch.fast import UNPROVEN
+from kernels.dispatch.peaks import nearly_held, peak_ranges
+from kernels.dispatch.problem import scale_battery, scale_window
 from tests.kernels.dispatch.cases import Case, assert_feasible, cases, make_case, saving
 from tests.reference import btm as reference
 
@@ -127,6 +129,22 @@ def test_a_spike_is_shaved_and_the_battery_recharges_at_once(solver):
     assert saving(case, dispatch) == pytest.approx(200)
     assert np.flatnonzero(dispatch.discharge_kw > 1e-6).tolist() == [40, 41]
     assert np.flatnonzero(dispatch.charge_kw > 1e-6).tolist() == [42, 43]
+
+
+@pytest.mark.parametrize(
+    ("energy_kwh", "floor_kw", "held_kw"),
+    [
+        (5, 0, 150 - 0.8 * 5 / 0.5),  # all its usable energy, over half an hour
+        (20, 0, 150 - 20),  # all its power
+        (5, 145, 145),  # no lower than what is paid for
+    ],
+)
+def test_the_search_starts_at_the_peak_that_can_just_be_held(energy_kwh, floor_kw, held_kw):
+    case, _ = spike(dispatch_period, floor_kw=floor_kw)
+    battery = replace(case.battery, energy_kwh=energy_kwh)
+    window = scale_window(battery, case.load, case.prices, case.charges)
+    first = nearly_held(scale_battery(battery), window, 0, peak_ranges(window)[0][0])
+    assert battery.power_kw * first == pytest.approx(held_kw, abs=0.01)
 
 
 def test_demand_averaged_over_an_hour_goes_to_highs():
