@@ -1,7 +1,8 @@
 """Behind-the-meter dispatch on one core, against the reference LP solved by HiGHS.
 
 Both sides are timed from arrays to dispatch, in CPU time. A second table sets HiGHS beside all
-that one more building costs through the command, from reading its meter to the summary.
+that one more building costs through the command, from reading its meter to the summary. A shared
+machine's pace drifts, so each pair of launches takes its turn with a share of HiGHS's buildings.
 """
 
 from dataclasses import replace
@@ -38,12 +39,12 @@ CASES = {
 LAUNCHED = ("flat tariff", "aggregator")
 EVERY_NTH_BUILDING = 14
 FEW_BUILDINGS, MANY_BUILDINGS = 3, 198  # so many that they outweigh the noise in a launch's start
-LAUNCH_ROUNDS = 2
+LAUNCH_ROUNDS = 4
 EVERY_NTH_WINDOW = 97  # a day and a step apart, so that they fall at all times of day
 
 
 def months(name, units):
-    """A row for a year of monthly LPs, and HiGHS's seconds. A unit includes the cache."""
+    """A row for a year of monthly LPs. A unit includes the cache."""
     slow = fast = whole = error = 0.0
     highs_solves = 0
     with TemporaryDirectory() as folder:
@@ -68,7 +69,7 @@ def months(name, units):
             highs_solves += result["highs_solves"]
     assert error < 1e-4
     slow, fast, whole = slow / len(units), fast / len(units), whole / len(units)
-    return row(name, slow, fast, whole, error, highs_solves), slow
+    return row(name, slow, fast, whole, error, highs_solves)
 
 
 def persistence(name, units):
@@ -113,7 +114,7 @@ def reference_window(battery, window):
     )
 
 
-def launched(name, names, is_real, highs_seconds):
+def launched(name, names, is_real, units):
     """A row for each further building-year through `sweep launch --serial`."""
     with TemporaryDirectory() as folder:
 
@@ -122,9 +123,12 @@ def launched(name, names, is_real, highs_seconds):
             params = {**CASES[name], "max_buildings": count}
             return {"model": "btm", "inputs": inputs, "params": params}
 
-        seconds = np.mean(
-            [further_seconds(grid, FEW_BUILDINGS, MANY_BUILDINGS) for _ in range(LAUNCH_ROUNDS)]
-        )
+        highs, ours = [], []
+        for turn in range(LAUNCH_ROUNDS):
+            for problem in units[turn::LAUNCH_ROUNDS]:
+                highs.append(cpu_seconds(reference_savings, Operation(problem.site), problem)[0])
+            ours.append(further_seconds(grid, FEW_BUILDINGS, MANY_BUILDINGS))
+    highs_seconds, seconds = np.mean(highs), np.mean(ours)
     return name, f"{highs_seconds:.3g}", f"{1000 * seconds:.1f}", f"{highs_seconds / seconds:.0f}"
 
 
@@ -168,10 +172,10 @@ def main() -> None:
     rows, launches = [], []
     with one_core():
         for name, case in CASES.items():
-            found, highs_seconds = months(name, problems(buildings, **case))
-            rows.append(found)
+            units = problems(buildings, **case)
+            rows.append(months(name, units))
             if name in LAUNCHED:
-                launches.append(launched(name, names, is_real, highs_seconds))
+                launches.append(launched(name, names, is_real, units))
         for name in ("time-of-use demand", "aggregator"):
             units = problems(buildings, **CASES[name], forecast="persistence")[:3]
             rows.append(persistence(f"persistence, {name}", units))
