@@ -56,6 +56,7 @@ class DemandLines:
     """The bill's N demand lines. The first M are each month's overall peak, at no charge."""
 
     month: np.ndarray  # (N,)
+    charges: tuple[Charge, ...]
     tiers: Tiers
     all_hours: np.ndarray  # (N,) whether it covers the whole month, so that ratchets apply
     steps: tuple[np.ndarray, ...]  # each line's, from the start of the period
@@ -229,6 +230,7 @@ def _demand_lines(
         line_of = line_of[window_starts]
     return DemandLines(
         np.array(months),
+        tuple(charges),
         Tiers.of(charges),
         np.array(all_hours),
         tuple(steps),

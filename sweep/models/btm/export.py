@@ -1,10 +1,13 @@
 """One building's whole schedule, with its bills and its cash flow."""
 
+from itertools import groupby
+
 import numpy as np
 import polars as pl
 
 from kernels.dispatch import Dispatch
 from sweep.data.tariffs.billing import demand_lines_usd, measure_demand
+from sweep.data.tariffs.form import Charge
 from sweep.errors import InputError, suggest
 from sweep.models.btm import tables
 from sweep.models.btm.project import project_of
@@ -13,6 +16,8 @@ from sweep.models.common.dispatch import Operation
 from sweep.models.common.pro_forma import cash_flow
 from sweep.models.common.retail import RetailMeter
 from sweep.models.contract import Export, ExportRequest, Unit
+
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def export(request: ExportRequest) -> Export:
@@ -97,5 +102,27 @@ def _demand_charges(
         columns[f"{when}_usd"] = demand_lines_usd(schedule, billed_kw) * (
             1 + meter.retail.sales_tax
         )
+    columns["applies"] = np.array(
+        [
+            _applies(charge, schedule.calendar.month[steps[0]])
+            for charge, steps in zip(lines.charges, lines.steps, strict=True)
+        ]
+    )
     priced = pl.DataFrame(columns)[len(schedule.share) :]  # the first lines carry no charge
     return priced.sort("month", maintain_order=True)
+
+
+def _applies(charge: Charge, month: int) -> str:
+    """As in "Mon-Fri 08:00-12:00, 18:00-23:00"."""
+    parts, week = [], charge.covers()[month - 1]
+    if week.all():
+        return "all hours"
+    for _, alike in groupby(range(7), lambda day: week[day].tobytes()):
+        days = list(alike)
+        edges = np.flatnonzero(np.diff(week[days[0]], prepend=False, append=False))
+        clock = [f"{hour:02}:{15 * quarter:02}" for hour, quarter in (divmod(e, 4) for e in edges)]
+        hours = ", ".join(map("-".join, zip(clock[::2], clock[1::2], strict=True)))
+        if hours:
+            ends = dict.fromkeys((_DAYS[days[0]], _DAYS[days[-1]]))
+            parts.append(f"{'-'.join(ends)} {hours}")
+    return "; ".join(parts)

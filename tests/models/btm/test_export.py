@@ -73,3 +73,19 @@ def test_the_series_adds_up_to_the_details(values):
 def test_the_building_must_be_named(name, message):
     with pytest.raises(InputError, match=message):
         exported(MODEL, synthetic_inputs(), name, tariff="sce_tou8")
+
+
+def test_each_demand_charge_is_named_by_its_hours():
+    demand = [
+        18,
+        {"rate": 9, "days": "weekends", "hours": "16:30-21"},
+        {"rate": 2, "hours": "22-6"},
+    ]
+    name = synthetic_inputs()["loads"].meters[1].name
+    export, _ = exported(MODEL, synthetic_inputs(), name, tariff={"energy": 0.1, "demand": demand})
+    named = export.sheets["demand_charges"].select("first_tier_usd_per_kw", "applies")
+    assert set(named.rows()) == {
+        (18, "all hours"),
+        (9, "Sat-Sun 16:30-21:00"),
+        (2, "Mon-Sun 00:00-06:00, 22:00-24:00"),
+    }
