@@ -107,7 +107,8 @@ def propose(table: Table, source: Source) -> tuple[Proposal, Table]:
 def _of_a_market(table: Table) -> tuple[Proposal, Table] | None:
     names = set(table.frame.columns)
     if "regulation" in names or {"energy", "spin"} <= names:
-        return Proposal("market"), table
+        remark = "for `btm`; for `merchant`, day_ahead with `columns: {price: energy}`"
+        return Proposal("market", remark * ("energy" in names)), table
     if "demand_mw" in names:
         return Proposal("region"), table
     if names & set(_SYSTEM):
