@@ -10,7 +10,7 @@ import polars as pl
 
 from sweep.data.reader import limits
 from sweep.data.reader.files import notes_folded
-from sweep.data.reader.series import at_steps, join, read_entries
+from sweep.data.reader.series import at_steps, join, read_entries, say_left_out
 from sweep.data.reader.timeline import Timeline, minutes
 from sweep.data.reader.units import ANCILLARY, PRICE
 from sweep.data.source import Source
@@ -54,6 +54,8 @@ def read_ancillary_prices(source: Source) -> Prices:
 def _read(source: Source, required: Sequence[str], optional: Sequence[str]) -> Prices:
     timelines, frames = [], []
     entries = read_entries(source, required, optional)
+    if optional:
+        say_left_out(source, entries, optional, expects_all=True)
     for entry, table, _ in entries:
         PRICE.setting(entry)
         timelines.append(Timeline(table, entry))

@@ -10,7 +10,7 @@ import polars as pl
 from sweep.data.calendar import STEP, STEPS_PER_DAY, STEPS_PER_HOUR, Period
 from sweep.data.inputs.alignment import Span, hours_of_year, match, standard_clock
 from sweep.data.reader.files import notes_folded
-from sweep.data.reader.series import Timeline, at_steps, join, read_entries
+from sweep.data.reader.series import Timeline, at_steps, join, read_entries, say_left_out
 from sweep.data.reader.table import Table
 from sweep.data.reader.units import POWER, PRICE, Quantity
 from sweep.data.source import Source
@@ -46,7 +46,10 @@ class TypicalYear:
 
 def read_market(source: Source) -> Profile:
     """Whichever the files have of `energy` in $/MWh, and `regulation` and `spin` in $/MW-h."""
-    return read_profile(source, read_entries(source, [], ["energy", "regulation", "spin"]), PRICE)
+    wanted = ["energy", "regulation", "spin"]
+    entries = read_entries(source, [], wanted)
+    say_left_out(source, entries, wanted)
+    return read_profile(source, entries, PRICE)
 
 
 def read_solar(source: Source) -> Profile:

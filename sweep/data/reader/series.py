@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import polars as pl
 
+from sweep.data.reader.cells import listed
 from sweep.data.reader.files import notes_folded
 from sweep.data.reader.numbers import holds_text, read_numbers
 from sweep.data.reader.stamps import commonest_gap
@@ -14,6 +15,7 @@ from sweep.data.reader.timeline import Timeline, minutes
 from sweep.data.reader.units import Quantity, quantity_of
 from sweep.data.source import Source
 from sweep.errors import InputError
+from sweep.notes import caveat, note
 
 __all__ = ["Timeline", "join", "read_entries", "read_numbers", "read_series", "time_step"]
 
@@ -82,6 +84,29 @@ def read_entries(
     return entries
 
 
+def say_left_out(
+    source: Source,
+    entries: Sequence[tuple[Source, Table, list[str]]],
+    optional: Sequence[str],
+    expects_all: bool = False,
+) -> None:
+    """Where any column may be absent, one under a name that we do not know would pass unseen."""
+    left_out = dict.fromkeys(
+        header
+        for entry, table, names in entries
+        for header in _unnamed_numbers(table)
+        if header not in names and header not in entry.filter
+    )
+    if not left_out:
+        return
+    text = f"{source.name}: columns that were left out: {listed(left_out)}."
+    if lacking := [n for n in optional if not any(n in names for _, _, names in entries)]:
+        tell = caveat if expects_all else note
+        tell(f"{text} It has no {listed(lacking)}. If one is among those, name it in `columns`.")
+    else:
+        note(text)
+
+
 def join(frames: Sequence[pl.DataFrame], key: str, source: Source) -> pl.DataFrame:
     """One row for each key. Files may hold different columns, different spans, or both."""
     if len(frames) == 1:
@@ -112,6 +137,10 @@ def check_unit(entry: Source, quantities: Sequence[Quantity]) -> None:
 
 
 def _missing(table: Table, name: str) -> InputError:
-    others = (c for c in table.frame if c.name != "time" and c.name not in table.headers)
-    numeric = [column.name for column in others if not holds_text(column)]
+    numeric = _unnamed_numbers(table)
     return table.missing(name, numeric[0] if len(numeric) == 1 else None)
+
+
+def _unnamed_numbers(table: Table) -> list[str]:
+    others = (c for c in table.frame if c.name != "time" and c.name not in table.headers)
+    return [column.name for column in others if not holds_text(column)]

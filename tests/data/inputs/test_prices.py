@@ -12,6 +12,7 @@ from sweep.data.inputs.inspection import inspect_source
 from sweep.data.inputs.prices import read_ancillary_prices, read_prices
 from sweep.data.inputs.profiles import read_market
 from sweep.data.source import Source
+from sweep.notes import Caveat, collect_notes
 
 
 def written(tmp_path, text, **settings):
@@ -110,3 +111,26 @@ def test_australian_market_time_overrules_the_sites_zone(tmp_path):
     with collect_currencies() as currencies:
         prices = read_prices(written(tmp_path, text, timezone="Australia/Sydney"))
     assert (prices.start, list(currencies)) == (datetime(2023, 12, 31, 14, tzinfo=UTC), ["AUD"])
+
+
+def test_a_price_under_an_unknown_name_is_not_left_out_unseen(tmp_path):
+    text = "time,node,regulation,spin\n2024-07-01T00:00Z,a,1,2\n2024-07-01T01:00Z,a,3,4\n"
+    with collect_notes() as notes:
+        read_ancillary_prices(written(tmp_path, text))
+    [said] = [text for text in notes if isinstance(text, Caveat)]
+    assert "left out: 'regulation'. It has no 'regulation_up', 'regulation_down'" in said
+
+    with collect_notes() as notes:
+        read_market(written(tmp_path, text))
+    assert not any("left out" in text for text in notes)
+    with collect_notes() as notes:
+        read_market(written(tmp_path, text.replace("regulation", "REGUP")))
+    assert any("left out: 'REGUP'. It has no 'energy', 'regulation'" in text for text in notes)
+
+
+def test_the_advice_for_a_market_file_serves_merchant_too(tmp_path):
+    text = "time,energy,regulation\n2024-07-01T00:00Z,1,2\n2024-07-01T01:00Z,3,4\n"
+    line = inspect_source(written(tmp_path, text)).lines_to_paste()[1]
+    assert line.endswith("day_ahead with `columns: {price: energy}`")
+    prices = read_prices(written(tmp_path, text, columns={"price": "energy"}))
+    assert prices.columns["price"].tolist() == [1, 3]
