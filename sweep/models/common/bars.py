@@ -20,7 +20,7 @@ def name_point(findings: Findings, row: Mapping[str, Any], names: Sequence[str])
 
 
 def shortened(text: str) -> str:
-    return text if len(text) <= 32 else f"{text[:15]}…{text[-16:]}"
+    return text if len(text) <= 36 else f"{text[:17]}…{text[-18:]}"
 
 
 def stack(axes: "Axes", parts: Mapping[str, tuple[np.ndarray, str]], net: pl.Series) -> None:
