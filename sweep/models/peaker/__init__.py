@@ -36,8 +36,8 @@ grid:                            # every combination
 
 MODEL = Model(
     name="peaker",
-    description="What a battery may cost and still beat a combustion turbine, from a year of "
-    "unit commitment with each.",
+    description="What a battery may cost and still beat a combustion turbine, from its "
+    "operational value: given, or found by unit commitment with each.",
     version=2,
     parameters=parameters.PeakerParameters,
     wording=wording.WORDING,
