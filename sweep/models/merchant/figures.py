@@ -110,7 +110,7 @@ def _two_days(findings: Findings) -> Chart | None:
         output.stairs(100 * day["output_share"].to_numpy(), edges, fill=True, color="C0")
         output.set(ylim=(-120, 120))
         stored.plot(edges[1:], 100 * day["stored_share"], color="C2")
-        stored.set(xlabel="Hour (local time)", xticks=range(0, 25, 6), ylim=(-5, 105))
+        stored.set(xlabel=f"Hour ({day['timezone'][0]})", xticks=range(0, 25, 6), ylim=(-5, 105))
     labels = ("Price ($/MWh)", "Output (%)", "Stored (%)")
     for panel, label in zip(panels[:, 0], labels, strict=True):
         panel.set(ylabel=label)
@@ -129,7 +129,8 @@ def _by_hour(findings: Findings) -> Chart | None:
     percent = np.full((len(months), 24), np.nan)
     percent[row, cells["hour"]] = 100 * cells["output_share"]
     widest = max(np.nanmax(np.abs(percent)), 1)
-    figure, axes = new_chart("Hour of the day (local time)", "", 2.2 + 0.12 * len(months))
+    hours = f"Hour of the day ({cells['timezone'][0]})"
+    figure, axes = new_chart(hours, "", 2.2 + 0.12 * len(months))
     mesh = axes.pcolormesh(percent, cmap="RdBu_r", vmin=-widest, vmax=widest)
     axes.set_yticks(np.arange(len(months)) + 0.5, [month_abbr[month] for month in months])
     axes.set(xticks=range(0, 25, 3), ylim=(len(months), 0))

@@ -150,8 +150,8 @@ def _own_timezone(inputs: list[Prices | None], strategy: Strategy) -> str:
     if not zones:
         tell = note if strategy == "perfect" else caveat
         tell(
-            "Days and hours are UTC's, because the inputs name no other zone. Set `timezone` to "
-            "the market's: it decides the months, and when each day's prices become known."
+            "Days and hours are UTC's, where a point's inputs name no other zone. Set `timezone` "
+            "to the market's: it decides the months, and when each day's prices become known."
         )
     return zones[0] if zones else "UTC"
 

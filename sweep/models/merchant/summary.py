@@ -70,11 +70,12 @@ def summarise(prepared: Prepared, params: MerchantParameters, solved: Sequence[S
 
     month = pl.col("day").dt.truncate("1mo").alias("month")
     monthly = daily.group_by(month, maintain_order=True).agg(pl.exclude("day").sum())
+    zone = pl.lit(clock.timezone).alias("timezone")
     tables = {
         "cash_flow": finance.lines.table(),
         "by_day": daily.select("day", "margin"),
-        "by_month_and_hour": _by_month_and_hour(own),
-        "example_days": _example_days(own, daily, params),
+        "by_month_and_hour": _by_month_and_hour(own).with_columns(zone),
+        "example_days": _example_days(own, daily, params).with_columns(zone),
     }
     details = monthly.select(list(DETAILS)).to_dicts()
     return Summary({name: outputs[name] for name in OUTPUTS}, details, tables)
