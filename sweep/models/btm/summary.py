@@ -69,12 +69,18 @@ def summarise(buildings: Buildings, params: BtmParameters, solved: Sequence[Solv
 
 
 def _warn(outputs: Row, params: BtmParameters, problem: Problem) -> None:
+    is_project = outputs["buildings"] == 1 or params.sizing == "optimal"
+    if is_project and params.forecast == "perfect":
+        caveat(
+            "With perfect forecasts the controller knows each month's load in advance, so a real "
+            "one saves less. `forecast: persistence` shows what a plain one keeps."
+        )
     if outputs["buildings_part_year"]:
         text = "Some data are not whole years. Their yearly figures are scaled, ignoring seasons"
         if params.sizing == "optimal":
             caveat(f"{text}, and the best size rests on them.")
         else:
-            note(f"{text}.")
+            (caveat if is_project else note)(f"{text}.")
     is_idle = params.cash_wear_per_kwh is None and outputs["cycles_per_year"] < _FEW_CYCLES_A_YEAR
     if is_idle and _would_cycle_at_usual_wear(problem):
         caveat(

@@ -203,3 +203,12 @@ def test_persistence_ends_at_rest_when_the_last_day_is_the_first_of_its_type():
     shop = one_building(FLAT[: 4 * 96], datetime(2021, 1, 6, tzinfo=UTC))
     [problem] = problems(shop, tariff=late, forecast="persistence", **IDEAL)
     assert MODEL.solve(problem, "compiled")["imbalance"] < 1e-9
+
+
+@pytest.mark.parametrize("forecast", ["perfect", "persistence"])
+def test_a_project_opens_with_what_flatters_it(forecast):
+    with collect_notes() as notes:
+        run(one_building(FLAT[: 7 * 96]), tariff=TIMED, forecast=forecast, **IDEAL)
+    caveats = " ".join(text for text in notes if isinstance(text, Caveat))
+    assert ("With perfect forecasts" in caveats) == (forecast == "perfect")
+    assert "not whole years" in caveats
