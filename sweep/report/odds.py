@@ -30,6 +30,13 @@ class Odds(NamedTuple):
         above, draws = int(np.sum(self.values > self.level)), len(self.values) + self.holes
         return above / draws, (above + self.holes) / draws
 
+    def median_whatever_the_holes(self) -> tuple[float, float] | None:
+        """Were they all the lowest draws, and all the highest. None if that leaves no bound."""
+        if self.holes >= len(self.values) or not np.isfinite(self.values).all():
+            return None
+        low, high = (np.median([*self.values, *[end] * self.holes]) for end in (-np.inf, np.inf))
+        return float(low), float(high)
+
 
 def odds_of(
     study: Study, output: str, level: float | None = None, rows: pl.DataFrame | None = None
@@ -110,11 +117,15 @@ def telling_axes(study: Study) -> list[str]:
 
 
 def _on_holes(study: Study, output: str, odds: Odds) -> str:
-    text = f"{study.terms[output].name} has no number at {odds.holes:,} of them"
-    if odds.level is None:
-        return f"{text}."
-    least, most = odds.chance_whatever_the_holes()
-    return f"{text}, so its chance is from {least:.1%} to {most:.1%}."
+    term, bounds = study.terms[output], []
+    if medians := odds.median_whatever_the_holes():
+        bounds.append("its median is from {} to {}".format(*map(term.amount, medians)))
+    if odds.level is not None:
+        bounds.append(
+            "its chance is from {:.1%} to {:.1%}".format(*odds.chance_whatever_the_holes())
+        )
+    text = f"{term.name} has no number at {odds.holes:,} of them"
+    return f"{text}, so {' and '.join(bounds)}." if bounds else f"{text}."
 
 
 def _cell(value: float) -> Cell:

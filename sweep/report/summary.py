@@ -41,6 +41,12 @@ def _headline(study: Study, output: str) -> Headline:
         low, middle, high = odds.percentiles
         if odds.holes:
             aside = f"in {odds.holes:,} of {study.sample.size:,} draws"
+            if medians := odds.median_whatever_the_holes():
+                figures = dict.fromkeys(map(term.figure_and_unit, medians))
+                shown, units = zip(*figures, strict=True)
+                if len(set(units)) == 1:
+                    aside = f"median; there is no number {aside}"
+                    return Headline(term.name, " to ".join(shown), units[0], aside)
         elif not isinstance(middle, Hole):
             value = middle
             if low != high:

@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 from sweep import InputError
+from sweep.report.odds import odds_of
 from sweep.report.page import write_report
 from sweep.report.request import Request, make_table
 from sweep.report.study import Study
+from sweep.report.summary import headlines
 from tests.report.studies import results_of, table_of
 
 Z90 = NormalDist().inv_cdf(0.9)
@@ -87,6 +89,18 @@ def test_failed_draws_bound_the_chance_and_give_no_percentile():
     table = table_of(results, "odds", level=40)
     assert table.rows == [("y", *["failed"] * 4, 40, "failed", None)]
     assert "from 60.0% to 70.0%" in table.note
+
+
+def test_a_few_holes_bound_the_median_and_do_not_become_the_headline():
+    results = sampled(lambda p: None if p.a < 10 else p.a, "lhs", 100, a=[0, 100])
+    study = Study(results, for_readers=True)
+    assert odds_of(study, "y").median_whatever_the_holes() == pytest.approx((50, 60), abs=0.6)
+    [headline] = headlines(study, ["y"])
+    assert re.fullmatch(r"\$(49|50)\S* to \$(59|60)\S*", headline.value)
+    assert "10 of 100 draws" in headline.aside
+
+    results = sampled(lambda p: None if p.a < 50 else p.a, "lhs", 100, a=[0, 100])
+    assert odds_of(Study(results), "y").median_whatever_the_holes() is None
 
 
 def test_an_infinite_tail_leaves_the_other_percentiles():
