@@ -24,14 +24,18 @@ class Headline:
 def headlines(study: Study, names: Sequence[str]) -> list[Headline]:
     """One that is the same all through a sample has no odds, and stands as it is."""
     found = [_headline(study, name) for name in names]
-    for output in study.at_stake() if study.sample and study.outputs else ():
-        odds, term = odds_of(study, output), study.terms[output]
+    if not (study.sample and study.outputs):
+        return found
+    output = study.at_stake()[-1]
+    term, chances = study.terms[output], []
+    cases = [({}, odds_of(study, output)), *_most_different(study, output)]
+    for moved, odds in cases:
         if odds.level is not None and not odds.holes:
             label = f"Chance that {term.words} is above {term.amount(odds.level)}"
             aside = f"of {len(odds.values):,} draws"
-            aside += f", with {study.terms.describe(study.base)}" if study.base else ""
-            found.insert(0, Headline(label, _chance(odds), aside=aside))
-    return found
+            aside += f", with {study.terms.describe(study.base | moved)}" if study.base else ""
+            chances.append(Headline(label, _chance(odds), aside=aside))
+    return [*chances, *found]
 
 
 def _headline(study: Study, output: str) -> Headline:
@@ -84,21 +88,29 @@ def _odds(study: Study) -> list[str | None]:
     return found
 
 
-def _odds_elsewhere(study: Study) -> str | None:
-    """The odds above are those of the base point, which may be the kindest."""
-    output, others = study.at_stake()[-1], []
+def _most_different(study: Study, output: str) -> list[tuple[dict[str, Any], Odds]]:
+    """The one change from the base point that moves the median most, if any, and its odds.
+
+    The base point may be the kindest.
+    """
+    usual, others = odds_of(study, output).percentiles[1], []
     for axis in telling_axes(study):
         rows = study.sample_rows([axis])
         for value in (value for value in study.levels[axis] if value != study.base[axis]):
             odds = odds_of(study, output, rows=rows.filter(pl.col(axis).eq_missing(value)))
-            if not isinstance(median := odds.percentiles[1], Hole):
-                others.append((median, study.terms[axis].phrase(value), odds))
-    usual = odds_of(study, output).percentiles[1]
-    if not others or isinstance(usual, Hole):
+            if not (isinstance(median := odds.percentiles[1], Hole) or isinstance(usual, Hole)):
+                others.append((abs(median - usual), {axis: value}, odds))
+    others.sort(key=lambda other: -other[0])
+    return [(moved, odds) for _, moved, odds in others[:1]]
+
+
+def _odds_elsewhere(study: Study) -> str | None:
+    output = study.at_stake()[-1]
+    if not (found := _most_different(study, output)):
         return None
-    median, phrase, odds = max(others, key=lambda other: abs(other[0] - usual))
-    term = study.terms[output]
-    text = f"With {phrase}, {term.words} has a median of {term.amount(median)}"
+    [(moved, odds)], term = found, study.terms[output]
+    median = term.amount(odds.percentiles[1])
+    text = f"With {study.terms.describe(moved)}, {term.words} has a median of {median}"
     if odds.level is not None:
         text += f", and is above {term.amount(odds.level)} in {_often(odds)}"
     return f"{text}."
