@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -123,7 +124,10 @@ def _tables(
         wanted |= {"variance": Request("variance"), "tornado": Request("tornado")}
     for down, across in study.pairs(ranked)[:1]:
         wanted[f"by_{down}_and_{across}"] = Request("two-way", by=[down, across])
-    wanted |= {f"by_{axis}": Request("one-way", by=[axis]) for axis in ranked}
+    # The files keep the model's first outputs, whatever the page opens with.
+    shown = [name for name in [*study.outputs[:1], *leading] if name in study.outputs]
+    outputs = list(dict.fromkeys([*study.outputs[:3], *shown]))
+    wanted |= {f"by_{axis}": Request("one-way", outputs, [axis]) for axis in ranked}
     numeric = [axis for axis in ranked if study.is_numeric(axis)]
     if numeric:
         wanted["elasticity"] = Request("elasticity", by=numeric)
@@ -134,8 +138,15 @@ def _tables(
     for name, request in wanted.items():
         with suppress(InputError):
             table = make_table(study, request)
+            if request.kind == "one-way":
+                table = _showing(table, [*request.by, *shown])
             if table.is_informative:
                 yield name, table
+
+
+def _showing(table: Table, names: Sequence[str]) -> Table:
+    pairs = zip(table.headers, table.readings, strict=True)
+    return replace(table, readings=[reading if name in names else None for name, reading in pairs])
 
 
 def _failed_units(study: Study) -> Legible:
