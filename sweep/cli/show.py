@@ -41,7 +41,9 @@ def show_rows(results: Results) -> None:
             for axis in telling_axes(study)[:1]:
                 odds = make_table(study, Request("odds", study.at_stake(), [axis]))
                 echo(render(odds, "text", study.manifest.synthetic))
-        if len(study.axes) == 1 and not is_long:
+        if not study.axes:
+            table = make_table(study, Request(outputs=[*leading, *study.outputs]))
+        elif len(study.axes) == 1 and not is_long:
             table = make_table(study, Request("one-way", leading))
         else:
             table = make_table(study, Request("tornado" if is_long else None))

@@ -37,11 +37,9 @@ class Swing(NamedTuple):
 
 
 def base_outputs(study: Study, only: Sequence[str] = ()) -> Table:
-    rows = [
-        (name, study.at_base(name), column.unit, column.label)
-        for name, column in study.manifest.outputs.items()
-        if name in (only or study.outputs)
-    ]
+    columns = study.manifest.outputs
+    names = dict.fromkeys(only) or [name for name in columns if name in study.outputs]
+    rows = [(name, study.at_base(name), columns[name].unit, columns[name].label) for name in names]
     truths = {name for name, kind in study.results.points.schema.items() if kind == pl.Boolean}
 
     def text(value: float, row: Sequence[Any]) -> str:
