@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option, echo
 
-_MOST_COLUMNS, _MOST_REMARKS = 50, 10
+_MOST_COLUMNS, _MOST_REMARKS = 50, 25
 
 
 def inspect(
