@@ -72,7 +72,7 @@ def _warn(outputs: Row, params: BtmParameters, problem: Problem) -> None:
     is_project = outputs["buildings"] == 1 or params.sizing == "optimal"
     if is_project and params.forecast == "perfect":
         caveat(
-            "With perfect forecasts the controller knows each month's load in advance, so a real "
+            "With perfect forecasts the controller knows each month in advance, so a real "
             "one saves less. `forecast: persistence` shows what a plain one keeps."
         )
     if outputs["buildings_part_year"]:
