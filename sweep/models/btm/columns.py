@@ -38,9 +38,7 @@ _PROJECT = {
     "npv_usd": Column("Net present value", "$", threshold=0),
     "irr": _if_built("Internal rate of return on equity", "share", NO_IRR),
     "why_no_irr": Column("Why there is no rate of return", empty_when="there is one"),
-    "discounted_payback_years": _if_built(
-        "Discounted payback, before any debt", "years", NO_PAYBACK
-    ),
+    "discounted_payback_years": _if_built("Discounted payback before debt", "years", NO_PAYBACK),
     "min_dscr": replace(_if_built("Least debt service cover", "", NO_DSCR), threshold=1),
     "installed_cost_usd": Column("Installed cost", "$"),
     "break_even_cost_usd": _if_built("Break-even installed cost", "$", NO_BREAK_EVEN),

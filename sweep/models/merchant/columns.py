@@ -26,7 +26,7 @@ OUTPUTS = {
     ),
     "irr": Column("Internal rate of return on equity", "share", empty_when=NO_IRR),
     "discounted_payback_years": Column(
-        "Discounted payback, before any debt", "years", empty_when=NO_PAYBACK
+        "Discounted payback before debt", "years", empty_when=NO_PAYBACK
     ),
     "min_dscr": Column("Least debt service cover", threshold=1, empty_when=NO_DSCR),
     "installed_cost": Column("Installed cost", "$"),
