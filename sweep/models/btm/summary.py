@@ -73,7 +73,7 @@ def _warn(outputs: Row, params: BtmParameters, problem: Problem) -> None:
     if is_project and params.forecast == "perfect":
         caveat(
             "With perfect forecasts the controller knows each month in advance, so a real "
-            "one saves less. `forecast: persistence` shows what a plain one keeps."
+            "one saves less. Try `forecast: persistence` to see what a plain one keeps."
         )
     if outputs["buildings_part_year"]:
         text = "Some data are not whole years. Their yearly figures are scaled, ignoring seasons"
