@@ -11,11 +11,12 @@ import polars as pl
 from sweep.data.reader import limits
 from sweep.data.reader.files import notes_folded
 from sweep.data.reader.series import at_steps, join, read_entries, say_left_out
+from sweep.data.reader.table import Table
 from sweep.data.reader.timeline import Timeline, minutes
 from sweep.data.reader.units import ANCILLARY, PRICE
 from sweep.data.source import Source
 from sweep.errors import InputError
-from sweep.notes import note
+from sweep.notes import caveat, note
 
 __all__ = ["ANCILLARY", "Prices", "read_ancillary_prices", "read_prices"]
 
@@ -42,20 +43,26 @@ class Prices:
 
 def read_prices(source: Source) -> Prices:
     """`price`, for a MWh."""
-    return _read(source, ["price"], [])
+    return _read(source, read_entries(source, ["price"], []), ["price"])
 
 
 def read_ancillary_prices(source: Source) -> Prices:
     """Whichever of `ANCILLARY` the files have, each for a MW held for an hour."""
-    return _read(source, [], ANCILLARY)
+    entries = read_entries(source, [], ANCILLARY)
+    say_left_out(source, entries, ANCILLARY, expects_all=True)
+    if any("regulation" in map(table.header, table.frame.columns) for _, table, _ in entries):
+        caveat(
+            f"{source.name}: regulation is sold up and down apart. If 'regulation' is the price "
+            "of both together, it overstates either."
+        )
+    return _read(source, entries, ANCILLARY)
 
 
 @notes_folded()
-def _read(source: Source, required: Sequence[str], optional: Sequence[str]) -> Prices:
+def _read(
+    source: Source, entries: Sequence[tuple[Source, Table, list[str]]], wanted: Sequence[str]
+) -> Prices:
     timelines, frames = [], []
-    entries = read_entries(source, required, optional)
-    if optional:
-        say_left_out(source, entries, optional, expects_all=True)
     for entry, table, _ in entries:
         PRICE.setting(entry)
         timelines.append(Timeline(table, entry))
@@ -76,7 +83,7 @@ def _read(source: Source, required: Sequence[str], optional: Sequence[str]) -> P
         name=source.name,
         start=frame["time"][0],
         step_minutes=step_minutes,
-        columns={n: frame[n].to_numpy() for n in (*required, *optional) if n in frame.columns},
+        columns={n: frame[n].to_numpy() for n in wanted if n in frame.columns},
         timezone=zones.pop() if len(zones) == 1 else None,
     )
 

@@ -117,8 +117,11 @@ def test_a_price_under_an_unknown_name_is_not_left_out_unseen(tmp_path):
     text = "time,node,regulation,spin\n2024-07-01T00:00Z,a,1,2\n2024-07-01T01:00Z,a,3,4\n"
     with collect_notes() as notes:
         read_ancillary_prices(written(tmp_path, text))
-    [said] = [text for text in notes if isinstance(text, Caveat)]
+    said, both_ways = [text for text in notes if isinstance(text, Caveat)]
     assert "left out: 'regulation'. It has no 'regulation_up', 'regulation_down'" in said
+    with collect_notes() as notes:
+        read_ancillary_prices(written(tmp_path, text, columns={"regulation_up": "regulation"}))
+    assert both_ways in notes
 
     with collect_notes() as notes:
         read_market(written(tmp_path, text))
