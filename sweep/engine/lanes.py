@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from sweep.engine.worker import Reply
 
 TASK_SECONDS = 1.5
-SHORTEST_TASK_SECONDS = 0.1  # below which sending and storing cost more than sharing gains
-MAX_BATCH = 10_000
+SHORTEST_TASK_SECONDS = 0.25  # below which sending and storing cost more than sharing gains
+MAX_BATCH = 25_000  # each task is one commit, which rewrites much of a large cache's index
 GPU_BATCH = 32  # at least this many units, to occupy a device
 
 

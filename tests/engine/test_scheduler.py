@@ -59,7 +59,7 @@ def test_batches_grow_to_take_seconds_and_shrink_at_the_end():
     solve(pool, [0.01] * 5000)
     sizes = [len(task.problems) for task in pool.tasks]
     assert sizes[0] == 1
-    assert sizes[-1] <= sizes[-2] == 10
+    assert sizes[-1] <= sizes[-2] == pytest.approx(25, abs=1)  # a quarter of a second
     assert 100 <= max(sizes) <= 200
 
 
