@@ -1,4 +1,7 @@
-"""What the service itself costs a point, beside a bare Ray task. The model does nothing."""
+"""What the service itself costs a point, beside a bare Ray task. The model does nothing.
+
+A shared machine's pace drifts, so the bare task is timed before and after each launch.
+"""
 
 import subprocess
 import sys
@@ -23,12 +26,12 @@ print((time.perf_counter() - started) / 10_000)
 """
 
 
-def bare_task_seconds(folder: Path) -> float:
+def bare_task_seconds() -> float:
     """Without Ray's start-up, which our own figures include."""
-    command = [sys.executable, "-c", BARE_TASKS, str(folder)]
-    done = subprocess.run(
-        command, env=private_environment(folder), capture_output=True, text=True, check=True
-    )
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        command = [sys.executable, "-c", BARE_TASKS, folder]
+        environment = private_environment(Path(folder))
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     return float(done.stdout.split()[-1])
 
 
@@ -37,7 +40,7 @@ def disk_bytes(folder: Path) -> int:
     return sum(512 * path.stat().st_blocks for path in folder.rglob("*"))
 
 
-def launch(points: int, track: str, task_seconds: float) -> list[str]:
+def launch(points: int, track: str) -> list[str]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "model.py").write_text(MODEL)
@@ -49,13 +52,16 @@ def launch(points: int, track: str, task_seconds: float) -> list[str]:
         expected = dry_run_seconds(run(folder, [*command, "--dry-run"]).said)
         empty_cache(folder)
         before = disk_bytes(folder)
+        task_before = bare_task_seconds()
         timed = run(folder, command, "stderr")
+        task_seconds = (task_before + bare_task_seconds()) / 2
         results = read_results(folder / "results/grid")
         assert results.points["y"].sum() == points * (points + 1) * (2 * points + 1) // 6
         return [
             f"{points:,}, --track {track}",
             f"{timed.seconds:.1f}",
-            f"{timed.seconds / points / task_seconds:.2f}",
+            f"{1000 * task_seconds:.2f}",
+            f"{timed.seconds / points / task_seconds:.3g}",
             f"{timed.first_line_seconds:.1f}",
             f"{timed.peak_mb:,.0f}",
             f"{(disk_bytes(folder) - before) / points:,.0f}",
@@ -65,13 +71,10 @@ def launch(points: int, track: str, task_seconds: float) -> list[str]:
 
 def main() -> None:
     print("\nData: none.")
-    with tempfile.TemporaryDirectory(dir="/tmp") as name:
-        task_seconds = bare_task_seconds(Path(name))
-    print(f"\nA bare Ray task: {1000 * task_seconds:.2f} ms.")
-    headers = ["points", "seconds", "bare tasks a point", "first progress, s", "peak, MB"]
+    headers = ["points", "seconds", "a bare task, ms", "bare tasks a point", "first progress, s"]
     print_table(
-        [*headers, "disk, bytes a point", "dry run's estimate over the time"],
-        (launch(*case, task_seconds) for case in ((MILLION, "summary"), (1000, "points"))),
+        [*headers, "peak, MB", "disk, bytes a point", "dry run's estimate over the time"],
+        (launch(*case) for case in ((MILLION, "summary"), (1000, "points"))),
     )
 
 
