@@ -38,7 +38,7 @@ CASES = {
 }
 LAUNCHED = ("flat tariff", "aggregator")
 EVERY_NTH_BUILDING = 14
-FEW_BUILDINGS, MANY_BUILDINGS = 3, 198  # so many that they outweigh the noise in a launch's start
+FEW_BUILDINGS, MANY_BUILDINGS = 3, 396  # so many that they outweigh the noise in a launch's start
 LAUNCH_ROUNDS = 4
 EVERY_NTH_WINDOW = 97  # a day and a step apart, so that they fall at all times of day
 
