@@ -56,10 +56,10 @@ def solve(pool, problems, backend="auto", gpu=False):
 
 def test_batches_grow_to_take_seconds_and_shrink_at_the_end():
     pool = FakePool()
-    solve(pool, [0.01] * 5000)
+    solve(pool, [1 / 128] * 5000)  # exact in binary, so no size is rounded down
     sizes = [len(task.problems) for task in pool.tasks]
     assert sizes[0] == 1
-    assert sizes[-1] <= sizes[-2] == pytest.approx(25, abs=1)  # a quarter of a second
+    assert sizes[-1] <= sizes[-2] == 32  # a quarter of a second
     assert 100 <= max(sizes) <= 200
 
 
